@@ -10,6 +10,8 @@ _ACTIVE = re.compile(
 
 def inert(text: str) -> str:
     """The text with nothing left that a terminal would obey. Tabs and newlines stay."""
+    if text.isprintable():  # Much quicker, and a page's pictures are megabytes of text.
+        return text
     return _ACTIVE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 

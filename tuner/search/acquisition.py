@@ -4,6 +4,7 @@ import numpy as np
 
 from tuner.observations.replication import is_among
 from tuner.search.candidates import candidates, scattered
+from tuner.search.checks import probed, retreats, share_for_safety
 from tuner.space.factors import Floats
 from tuner.stats.least_squares import Indices
 from tuner.surrogates.model import Model
@@ -16,16 +17,18 @@ _OPTIMA = 40
 _DRAWS = 200
 """Over the candidates. A larger batch repeats settings on other instances, to save computing."""
 _WIDENING = 0.5
-"""Among few factors draws are wider by this share, as the hyperparameters are taken for certain."""
+"""Draws are wider by up to this share, as the model takes its hyperparameters for certain."""
 _OPTIMISM = 4.0
 """A long shot is the best setting if the model were this many standard errors out."""
-_PROBED = 0.25
-"""Among many factors, the share of runs that vary one of them at random."""
-_EVENTS_TO_JUDGE = 60
-"""With so many failures, a risk that doubles along some factor would have shown."""
-_RETREATING = 0.7
-"""The share of the factors that a run in search of safety takes away from the leader."""
-_MOST_PENDING = 100
+_PROBED = 0.45
+"""Among many factors, up to this share of the runs try values that the others neglect."""
+_NOISY_START = 55
+"""Runs are scattered until there are this many, times the share of their variance that is noise.
+A model of fewer would lead the search by chance, and never learn of a cliff that it had missed."""
+_SETTLING_IN = 60
+"""After so many runs the search explores half as boldly as it finally will. A short study cannot
+afford to, and as it is not told the budget, it takes its length so far as a guide."""
+MOST_PENDING = 100
 """Of the runs under way, the latest that are allowed for."""
 
 
@@ -49,14 +52,18 @@ def propose(
         pending: Settings that are being run.
         spent: Settings of which another run would tell nothing.
     """
-    spread, drawn = 1 + _WIDENING * model.focus, min(max(_OPTIMA, count), _DRAWS)
+    is_exact, done = model.observations.is_exact, len(model.inputs) + len(pending)
+    if not is_exact and done < _NOISY_START * model.main.fit.noise_share:
+        return scattered(model.space, model.shapes.reference, count, rng)
+    boldness = done / (done + _SETTLING_IN)
+    spread, drawn = 1 + _WIDENING * boldness, min(max(_OPTIMA, count), _DRAWS)
     weights = {n: r.posterior.draw_weights(drawn, rng, spread) for n, r in model.responses.items()}
     points = candidates(model, leader, weights, rng)
     is_new = ~is_among(points, spent)
     if not len(points := points[is_new]) or count < 1:
         return points[:0]
     inputs, name = model.shapes.inputs(points), model.objective.names[0]
-    known = model.shapes.inputs(pending[-_MOST_PENDING:])
+    known = model.shapes.inputs(pending[-MOST_PENDING:])
     means, covariances, draws = {}, {}, {}
     for each, own in model.responses.items():
         means[each], covariances[each] = _conditioned(own, inputs, known)
@@ -72,7 +79,6 @@ def propose(
     focus = model.focus * (model.has_one_goal and not model.objective.limits)
     if model.risk.depends_on_setting and model.excess_risk(inputs[:1])[0] > -NEAR_THE_EDGE:
         focus /= 3  # What is most in doubt is then where the edge lies, which the draws try.
-    is_exact, done = model.observations.is_exact, len(model.inputs) + len(pending)
     chosen: list[int] = []
     for draw in range(min(count, _DRAWS, len(points) if is_exact else count)):
         kind = (done + draw) * 0.6180339887 % 1  # The golden ratio mixes any batch evenly.
@@ -89,46 +95,13 @@ def propose(
         chosen.append(int(costs.argmin()))
         if focus:
             information.observe(chosen[-1])
-    points = points[chosen if is_exact else np.resize(chosen, count)]
-    points = _probed(model, points, _PROBED * (1 - model.focus) * (not is_exact), rng)
-    is_careful = rng.random(len(points)) < _share_for_safety(model, inputs[:1]) * (not is_exact)
-    if is_careful.any():
-        points[is_careful] = _retreats(model, leader, is_careful.sum(), rng)
-    return points
-
-
-def _retreats(model: Model, leader: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """Return settings in which most factors lie on the far side of their default from the leader.
-
-    The further they are from the leader, the fewer runs show whether they are safer. Some factors
-    stay, so that it can be told which of them made the difference.
-    """
-    space, default = model.space, model.shapes.reference
-    away = np.clip(
-        default + rng.random((count, 1)) * space.numeric * (default - leader), *space.bounds
-    )
-    points = space.snap(np.where(rng.random(away.shape) < _RETREATING, away, leader))
-    others = scattered(space, default, count, rng)
-    is_useful = space.allows(points) & (points != leader).any(axis=1)
-    return np.where(is_useful[:, None], points, others)
-
-
-def _probed(model: Model, points: Floats, share: float, rng: np.random.Generator) -> Floats:
-    """Return the points, a share of them with a random value of one factor that seems to matter.
-
-    Thompson sampling stops varying a factor once its best value seems known. These runs correct an
-    early mistake, and measure near the leader how much each factor matters.
-    """
-    if not len(rows := np.flatnonzero(rng.random(len(points)) < share)):
-        return points
-    space, fit = model.space, model.main.fit
-    # An effect as large as the noise needs no more runs to be seen than a larger one.
-    sizes = np.minimum(fit.factor_variances[: len(space)], model.main.noise_sd**2)
-    columns = rng.choice(len(space), len(rows), p=sizes / sizes.sum())
-    probes = points[rows]
-    probes[range(len(rows)), columns] = space.box.sample(len(rows), rng)[range(len(rows)), columns]
-    probes = space.snap(probes)
-    points[rows] = np.where(space.allows(probes)[:, None], probes, points[rows])
+    if is_exact:
+        return points[chosen]
+    points = points[np.resize(chosen, count)]
+    if (is_probe := rng.random(count) < _PROBED * boldness * (1 - model.focus)).any():
+        points[is_probe] = probed(model, leader, points[is_probe], rng)
+    if (is_careful := rng.random(count) < share_for_safety(model, inputs[:1])).any():
+        points[is_careful] = retreats(model, leader, is_careful.sum(), rng)
     return points
 
 
@@ -141,16 +114,6 @@ def _conditioned(own: ResponseModel, inputs: Floats, known: Floats) -> tuple[Flo
         told = root @ covariance[size:, :size]
         covariance = covariance[:size, :size] - told.T @ told
     return mean[:size], covariance
-
-
-def _share_for_safety(model: Model, leader: Floats) -> float:
-    """Return the share of runs that should go back past the defaults, to see if it is safer there.
-
-    Runs that crowd around the leader cannot show what its failures or hangs depend on.
-    """
-    doubts = [risk.chance(leader)[0] for risk in model.risks if risk.count < _EVENTS_TO_JUDGE]
-    chance = float(max(doubts, default=0.0))
-    return min(4 * chance, 0.5) if chance > 2 * TOLERATED_RISK else 0.0
 
 
 class Information:

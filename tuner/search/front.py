@@ -12,6 +12,7 @@ from tuner.objective.front.hypervolume import directions, reach
 from tuner.objective.front.region import Region
 from tuner.objective.preference import Values
 from tuner.observations.replication import is_among
+from tuner.search.acquisition import MOST_PENDING
 from tuner.space.factors import Floats, Setting
 from tuner.space.moves import allowed, stepped
 from tuner.surrogates.model import Model
@@ -24,7 +25,6 @@ _HOPE = 1.5
 _DARED_RISK = 0.15
 _DRAWS, _DIRECTIONS_A_DRAW = 64, 12
 _MOST_RUNS_HELD = 120
-_MOST_PENDING = 100
 _MOST_DISTINCT = 250
 
 
@@ -66,7 +66,7 @@ def propose_for_front(
     points = allowed(space, np.vstack([leaders, near, random[:30]]))
     if not len(points := points[~is_among(points, spent)]):
         return points
-    known = np.vstack([held, pending[-_MOST_PENDING:]])
+    known = np.vstack([held, pending[-MOST_PENDING:]])
     volumes = _volumes(model, region, np.vstack([points, known]), rng)
     chances = 1 - model.risk.chance(model.shapes.inputs(points))
     chosen = _greedy(volumes, chances, min(count, _MOST_DISTINCT))

@@ -16,8 +16,9 @@ _FEWEST_IN_PLAY, _RUNS_AN_INSTANCE = 4, 10
 """One run of an instance goes to learning its level, so this loses a tenth of them."""
 _SHORT_LIST, _RUNS_IN_A_SHORT_LIST = 8, 3
 """A list of no more comes in sooner: to leave out one of a few would bias the mean much."""
-_COST_POWER, _DEAREST = 0.5, 20.0
-"""Under a clock, runs go by the root of an instance's cost (Neyman's allocation), within limits."""
+_COST_POWER, _DEAREST = 0.75, 20.0
+"""Under a clock an instance gets runs by its cost to minus this power, within limits. 1/2 suits
+instances that differ (Neyman's allocation), and more suits instances that answer alike."""
 _HOPELESS_COST = 3.0
 """Each run of an instance that nothing has solved makes the next this many times dearer."""
 _CAP_RATIO, _CAP_IN_SDS = 1.5, 0.8

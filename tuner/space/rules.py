@@ -56,6 +56,8 @@ class Rules:
                     ("at_most", compiler.number),
                 )
             ]
+            if formulas[0] and len(set(parents)) == 1 and factors[parents[0]].is_categorical:
+                formulas[0] = self._tabulated(formulas[0], parents[0])
             if any(formulas):
                 self.parents[column] = list(dict.fromkeys(parents))
                 dependences[column] = _Dependence(column, *formulas)
@@ -111,6 +113,19 @@ class Rules:
     @cached_property
     def _escapes(self) -> list[Formula]:
         return [self._compiler.distance(parse(text, self._names), False) for text in self._texts]
+
+    @np.errstate(all="ignore")
+    def _tabulated(self, condition: Formula, parent: int) -> Formula:
+        """Return a condition on one choice as a table, since a search asks it very often."""
+        levels = len(self._factors[parent].levels)
+        rows = np.zeros((levels + 1, len(self._factors)))
+        rows[:levels, parent] = np.arange(levels)
+        is_active = np.ones(rows.shape, dtype=bool)
+        is_active[levels, parent] = False
+        table = np.broadcast_to(condition(rows, is_active), len(rows))
+        return lambda coded, active: table[
+            np.where(active[:, parent], np.rint(coded[:, parent]), levels).astype(np.intp)
+        ]
 
     def _compiled(
         self,

@@ -30,7 +30,7 @@ def with_a_second_opinion(tasks: Sequence[Task], runs: Sequence[Run]) -> list[Ta
     for run in runs:
         by_instance[run.task.instance].append(run)
     for instance, own in by_instance.items() if tasks else ():
-        if len({_key(run.task) for run in own}) > 1 or not _never_solved(own):
+        if not _never_solved(own) or len({_key(run.task) for run in own}) > 1:
             continue
         others = [r.task.setting for r in runs if r.ok and r.task.setting != own[0].task.setting]
         if others:

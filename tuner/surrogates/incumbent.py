@@ -120,9 +120,9 @@ def _polished(model: Model, point: Floats) -> Floats | None:
             inputs = model.shapes.inputs(inputs)
         means, margins = model.means(inputs), model.margins(inputs)
         if model.has_one_goal:
-            rows = [means[objective.names[0]]]
+            rows = [model.doubted(inputs, means)[objective.names[0]]]
         elif len(objective.responses) > 1:
-            rows = [undesirability(objective.responses, model.own(means))]
+            rows = [undesirability(objective.responses, model.own(model.doubted(inputs, means)))]
         else:
             link = model.main.link[1]
             gaps = badness(objective.responses[0], model.own(means)[objective.names[0]])

@@ -25,6 +25,9 @@ Latents = Mapping[str, Floats]
 FEW_FACTORS = 4.5
 """With no more that matter, a budget can cover the whole space. With more, steps are shortened so
 that their length stays the same: far from the runs a model is then mostly wrong."""
+_CAUTION = 0.7
+"""In standard errors. The best of very many predictions owes much to its error (the optimiser's
+curse), so of two settings that are predicted alike, the better known one is recommended."""
 _LIMIT_MARGIN = 1.64
 """In standard errors: the leader keeps each limit with a probability of 95%."""
 _VIOLATION = Limit("", at_most=0.0)
@@ -64,7 +67,7 @@ class Model:
         objective, spec, coded = experiment.objective, experiment.spec, observations.coded
         if observations.fidelity is not None:
             coded = np.column_stack([coded, observations.fidelity])
-        self.inputs = shapes.inputs(coded)
+        self.inputs, self._is_final = shapes.inputs(coded), is_final
         blocks, is_noisy = observations.blocks, not observations.is_exact
         times: Floats = np.arange(len(coded), dtype=np.float64) * float(
             observations.is_in_order and is_noisy
@@ -152,9 +155,19 @@ class Model:
         }
 
     def cautious_score(self, inputs: Floats) -> Floats:
-        """Return the score by the posterior means, for a setting that is to be relied on."""
+        """Return the score of a setting that is to be relied on."""
         means = self.means(inputs)
-        return self.score(means, self.cautious_violation(inputs, means))
+        return self.score(self.doubted(inputs, means), self.cautious_violation(inputs, means))
+
+    def doubted(self, inputs: Floats, means: Latents) -> Latents:
+        """Return the means, each made worse by its doubt if no further run can check it."""
+        if not self._is_final:
+            return means
+        return dict(means) | {
+            own.name: means[own.name] + _CAUTION * self.responses[own.name].posterior.error(inputs)
+            for own in self.objective.responses
+            if own.goal != "target"
+        }
 
     def cautious_violation(self, inputs: Floats, means: Latents | None = None) -> Floats:
         """Return how far each setting is from being safe and from surely keeping the limits."""

@@ -76,8 +76,10 @@ class ResponseModel:
             capped = self._capped(runs)
             if (capped & (scores > _SUSPECT))[-_LATEST:].sum() >= 2:
                 self.hang_margin = np.inf  # Nothing yet tells how those runs would have ended.
-            if ((np.abs(scores) > _FAR) & ~capped).mean() >= _RAREST:
-                self._set_disasters_apart(np.abs(scores) < _SUSPECT, guides, is_final)
+            # A bound far below the prediction contradicts nothing.
+            oddness = np.where(runs.censored, scores, np.abs(scores))
+            if ((oddness > _FAR) & ~capped).mean() >= _RAREST:
+                self._set_disasters_apart(oddness < _SUSPECT, guides, is_final)
         self.posterior = self.fit.posterior
 
     def to_fitted(self, latent: Floats) -> Floats:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import stats
 
 from tuner.analysis.search_records import Accuracy, SearchModel, Validation
 from tuner.observations.scale import Scale
@@ -154,5 +153,16 @@ def _accuracy(observed: Floats, predicted: Floats) -> Accuracy:
     return Accuracy(
         r2=1 - error / sum_of_squares(observed - observed.mean()),
         rmse=(error / len(observed)) ** 0.5,
-        rank_correlation=stats.spearmanr(observed, predicted).statistic if np.ptp(predicted) else 0,
+        rank_correlation=_spearman(observed, predicted),
     )
+
+
+def _spearman(first: Floats, second: Floats) -> float:
+    """Return the correlation of the ranks. Importing SciPy's would add half a second to a study."""
+    if not (np.ptp(first) and np.ptp(second)):
+        return 0.0
+    ranks = []
+    for values in (first, second):
+        _, position, ties = np.unique(values, return_inverse=True, return_counts=True)
+        ranks.append((np.cumsum(ties) - ties / 2)[position])
+    return float(np.corrcoef(ranks)[0, 1])

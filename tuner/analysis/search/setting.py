@@ -53,10 +53,10 @@ def _reasons(model: Model, point: Floats, options: Floats, weights: Floats | Mas
     """Return what each option loses against the point, over what it may lose."""
     settled = model.space.settle(np.vstack([point, options]))[0]
     inputs = model.shapes.inputs(settled)
-    reasons = np.zeros(len(options))
+    reasons, doubted = np.zeros(len(options)), model.doubted(inputs, model.means(inputs))
     for response in model.objective.responses:
         posterior = model.responses[response.name].posterior
-        means = posterior.mean(inputs)
+        means = doubted[response.name]
         losses = np.abs(means[1:] - means[0]) if response.goal == "target" else means[1:] - means[0]
         errors = _REASON_IN_ERRORS * weights * posterior.error(inputs[1:], inputs[:1])
         reasons = np.maximum(reasons, losses / np.maximum(errors, _SLIGHT_GAIN))

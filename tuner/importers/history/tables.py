@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from scipy import stats
-
 from tuner.importers.history.records import NOT_TUNING, Ending, Row, SourceRuns, StandIn
 from tuner.importers.tables.earlier_runs import EarlierRun, read_earlier_runs
 from tuner.spec.experiment import Experiment
@@ -52,7 +50,9 @@ def _direction_of(trials: Sequence[EarlierRun], name: str) -> Goal | None:
     values = [t.responses[name] for t in trials if t.status == "ok" and name in t.responses]
     if len(set(values)) < 3 or _is_grid(trials):
         return None
-    trend = stats.kendalltau(range(len(values)), values)
+    from scipy.stats import kendalltau
+
+    trend = kendalltau(range(len(values)), values)
     # A table that was sorted by its values shows a perfect trend, which means nothing.
     if trend.pvalue > _SURE or values in (sorted(values), sorted(values, reverse=True)):
         return None

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 
 import numpy as np
-from scipy import stats
 
 from tuner.importers.tables.factors import MAX_LEVELS
 from tuner.importers.tables.roles.column import Column
@@ -50,6 +49,8 @@ def _findings(
     column: Column, lost: Mask, sound: Mask, verb: str, level: float
 ) -> Iterator[tuple[float, str]]:
     """Each with its p-value."""
+    from scipy import stats
+
     lost, sound = lost & column.filled, sound & column.filled
     if not (lost.any() and sound.any()) or column.levels < 2:
         return

@@ -22,11 +22,13 @@ from tuner.surrogates.process.shapes import Shapes
 Guide = Callable[[Floats], Floats]
 """What earlier runs predict at some inputs, on any scale on which less is better."""
 
-_MOST_SITES = 300
+_MOST_SITES, _USUAL_COLUMNS = 300, 450
 _MOST_SAMPLED = 250
-"""These two bound the time of a fit, which grows with their cubes."""
+"""These bound the time of a fit, which grows with their cubes. Up to half the sites give way to
+the curves of many factors."""
 _RELEARNING_GROWTH = 1.25
-"""While searching, hyperparameters are learnt again whenever the runs have grown this much."""
+"""While searching, hyperparameters are learnt again whenever the runs have grown this much;
+once there are more runs than the sample takes, whenever they have doubled."""
 _DEPARTURE = 0.7, 0.7
 """The prior mean and sd of what leaving the defaults costs, over all factors together."""
 _GUIDE_WEIGHT = 0.8, 0.4
@@ -35,6 +37,9 @@ _DRIFT_SD = 3.0
 """Where there is a drift it may be all the variation: an even one spans 3.5 standard deviations."""
 _SHARPEST = 8.0
 """Of a probit, in sizes of the least-squares fit. A sharper edge would not converge in time."""
+_PLAIN_EFFECT = 0.5
+"""As a share of the runs' variance. A factor with a larger effect is soon settled, and must not
+make the others look idle."""
 _ROUNDS = 3
 """Of Newton's method and of refining the variances; the first has most of the effect."""
 
@@ -100,10 +105,12 @@ class ProcessFit:
         learnt: Hyperparameters | None = None,
     ) -> None:
         self.shapes, self.runs = shapes, runs
+        # A search must keep its doubts about every factor, but a conclusion lets the idle ones go.
+        self._pooled = shapes.input_count if early is None else 0
         early = early or runs
         self._trends = _Trends(shapes, early.inputs, guides, runs.has_direction, learnt is None)
         span = float(np.ptp(early.times)) or 1.0
-        sampled = _representatives(early.values, _MOST_SAMPLED)
+        sampled = _representatives(len(early.values), _MOST_SAMPLED)
         sample = self._sample(early, sampled, _DRIFT_SD / span * has_drift)
         self.learnt = learnt = learnt or _learn(_Lesson.of(shapes, sample))
         # The instances' sizes may have been measured afresh since those runs were learnt from.
@@ -111,10 +118,11 @@ class ProcessFit:
         values = (runs.values[sampled] - self.origin) / self.width
         self.compression = Compression.standardising(values, learnt.knee)
 
-        sites = _MOST_SITES if learnt.stretches.any() else 2
+        room = int(np.clip(_USUAL_COLUMNS - len(shapes.kind), _MOST_SITES // 2, _MOST_SITES))
+        sites = room if learnt.stretches.any() else 2
         rounded = runs.inputs.round(5)  # Sites need not be runs exactly, and short ones store well.
         distinct = np.sort(np.unique(number_settings(rounded), return_index=True)[1])
-        self.site_rows = distinct[_representatives(runs.values[distinct], sites)]
+        self.site_rows = distinct[_representatives(len(distinct), sites)]
         self.sites, self.trend_sizes = rounded[self.site_rows], self._trends.sizes
         places = shapes.positions(shapes.of(self.sites), learnt.stretches)
         self._drift = (runs.times - runs.times.max()) / span * (_DRIFT_SD if has_drift else 1e-3)
@@ -161,7 +169,7 @@ class ProcessFit:
         del columns
         if as_events is None:
             rounds = _ROUNDS + bool(runs.censored.any())
-            self.regression = fit = regress(data, groups, rounds)
+            self.regression = fit = regress(data, groups, rounds, pooled=self._pooled)
         else:
             # The less of the events least squares left to chance, the sharper their edge.
             ones, size = np.ones(len(offsets)), min(1.3 / self.learnt.noise, _SHARPEST)
@@ -207,7 +215,14 @@ class ProcessFit:
     @property
     def effective_factors(self) -> float:
         """How many factors may matter: the participation ratio of their effects' sizes."""
-        return float(np.sqrt(self.factor_variances).sum() ** 2 / self.factor_variances.sum())
+        variances = np.minimum(self.factor_variances, _PLAIN_EFFECT)
+        return float(np.sqrt(variances).sum() ** 2 / variances.sum())
+
+    @property
+    def noise_share(self) -> float:
+        """The share of the runs' variance within blocks that is noise, up to 1."""
+        variance = (self.values - self.levels[self.runs.blocks]).var() + 1e-12
+        return min(float(np.median(self.noise) * self.regression.noise_ratio / variance), 1.0)
 
     @property
     def threshold(self) -> float:
@@ -267,18 +282,19 @@ class _Trends:
 
 def last_checkpoint(count: int) -> int:
     """Return how many runs to learn from. The count decides, so resuming changes nothing."""
-    steps = math.floor(math.log(count / 32, _RELEARNING_GROWTH) + 1e-9)
-    return count if count <= 32 else min(math.ceil(32 * _RELEARNING_GROWTH**steps), count)
+    mark = 32.0
+    while (later := mark * (_RELEARNING_GROWTH if mark < 1.2 * _MOST_SAMPLED else 2)) <= count:
+        mark = later
+    return count if count <= 32 else math.ceil(mark)
 
 
-def _representatives(values: Floats, most: int) -> Indices:
-    """Return the latest rows, which lie where the search is, and a spread of the others."""
-    rows = np.arange(len(values))
-    if len(rows) <= most:
-        return rows
-    kept = np.union1d(rows[-int(0.5 * most) :], np.argsort(values)[: most // 25])
-    others = np.setdiff1d(rows, kept)
-    return np.union1d(kept, others[spread_evenly(len(others), most - len(kept))])
+def _representatives(count: int, most: int) -> Indices:
+    """Return the latest rows, which lie where the search is, and a spread of the others.
+
+    Their values must play no part, since a process that is shown the luckiest runs bends to luck.
+    """
+    earlier = max(count - most // 2, 0)
+    return np.append(spread_evenly(earlier, most - most // 2), np.arange(earlier, count))
 
 
 @dataclass(frozen=True)

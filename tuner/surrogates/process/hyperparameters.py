@@ -102,7 +102,7 @@ class Likelihood:
         kernel = JointKernel(positions, positions, trial.amplitudes)
         curves = sample.shapes * trial.curve_sizes
         columns, covariance = np.column_stack([curves, self._fixed]), kernel.matrix()
-        covariance += columns @ columns.T.copy()
+        covariance += columns @ columns.T
         if self._same_block is not None:
             covariance += trial.level_variance * self._same_block
         residuals, log_jacobian = self._compressed(trial.knee)

@@ -12,6 +12,7 @@ from scipy import sparse, special
 from tuner.space.factors import Floats
 from tuner.stats.least_squares import Indices
 from tuner.surrogates.process.kernel import inverse_root
+from tuner.surrogates.process.shrinkage import shrunk_variances
 
 _HYPERPRIOR_DF = 1.0
 """The weight of the starting variances. It keeps one from reaching 0, where it would stay."""
@@ -59,11 +60,14 @@ class Regression:
     """Each run's prediction from the other runs, and its variance without the run's noise."""
 
 
-def regress(data: Data, groups: Indices, rounds: int, learns_noise: bool = True) -> Regression:
+def regress(
+    data: Data, groups: Indices, rounds: int, learns_noise: bool = True, pooled: int = 0
+) -> Regression:
     """Return the posterior after `rounds` Newton steps, with the variances refined between them.
 
     Args:
         groups: The group of each column; its columns share a variance.
+        pooled: So many of the first groups are of a kind, and tell of each other's variances.
     """
     count, block_count, blocks = len(data.values), len(data.level_variances), data.blocks
     member = sparse.csr_array((np.ones(count), (blocks, range(count))), (block_count, count))
@@ -96,7 +100,9 @@ def regress(data: Data, groups: Indices, rounds: int, learns_noise: bool = True)
         # A group that stands out beyond chance among so many owes nothing to its starting variance.
         stands_out = sizes > 2 * (np.log(len(sizes)) + 1) * variances * (freedom + 1e-9)
         weight = np.where(stands_out & learns_noise, 1e-9, _HYPERPRIOR_DF)
-        variances = (sizes + weight) / (freedom + weight)
+        before, variances = variances, (sizes + weight) / (freedom + weight)
+        if pooled:
+            variances[:pooled] = shrunk_variances(mean, root, groups, before[:pooled])
         if learns_noise:
             used = determined.sum() + (1 - 1 / (totals * data.level_variances)).sum()
             squares = (_linearised(data, fitted, ratio)[2] / data.noise).sum()

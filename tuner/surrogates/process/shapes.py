@@ -69,7 +69,9 @@ class Shapes:
         unit = np.clip((inputs[:, self._ordered] - self._low) / self._width, 0, 1)
         curves = np.empty((*unit.shape, len(_OF_A_RANGE)))
         curves[..., 0], curves[..., 1], curves[..., 2] = unit - 0.5, _edge(unit), -_edge(1 - unit)
-        curves[..., 3:6] = np.tanh(_STEEPNESS * (unit[..., None] - _STEP_PLACES)) / 2
+        rising = np.exp(2 * _STEEPNESS * unit)  # One exponential is quicker than three tanh.
+        for step, place in enumerate(_STEP_PLACES, 3):
+            curves[..., step] = 0.5 - 1 / (1 + rising * np.exp(-2 * _STEEPNESS * place))
         curves[..., 6] = (2 * unit - 1) ** 2
         flat = curves.reshape(len(inputs), len(self._ordered) * len(_OF_A_RANGE))
         return np.hstack([flat, np.rint(inputs[:, self._owner]) == self._level])
