@@ -19,13 +19,15 @@ def repeats_exactly(runs: Sequence[Run], names: Sequence[str]) -> bool:
     """Return whether the runs prove that the solver repeats these responses: `ties_are_proof`."""
     numbers: dict[object, int] = {}
     outcomes: list[tuple[float, ...] | None] = []
-    instances: dict[str | None, int] = {}
+    instances: dict[object, int] = {}
     values, cells, blocks = [], [], []
     for run in runs:
-        if run.status in (Status.CAPPED, Status.STOPPED):
+        if run.status is Status.CAPPED:
             continue
-        key = run.task.instance, frozenset(run.task.setting.items())
-        outcome = tuple(run.responses.get(name, 0.0) for name in names) if run.ok else None
+        # A run that was stopped early is compared with those that were stopped at the same step.
+        place = run.task.instance, run.status is Status.STOPPED and run.curve and run.curve.reached
+        key = place, frozenset(run.task.setting.items())
+        outcome = tuple(run.responses.get(name, 0.0) for name in names) if run.worked else None
         if (cell := numbers.setdefault(key, len(numbers))) == len(outcomes):
             outcomes.append(outcome)
         elif outcomes[cell] != outcome:
@@ -33,7 +35,7 @@ def repeats_exactly(runs: Sequence[Run], names: Sequence[str]) -> bool:
         if outcome is not None:
             values.append(outcome)
             cells.append(cell)
-            blocks.append(instances.setdefault(run.task.instance, len(instances)))
+            blocks.append(instances.setdefault(place, len(instances)))
     return any(
         ties_are_proof(own, np.array(cells), np.array(blocks)) for own in np.transpose(values)
     )

@@ -15,8 +15,8 @@ from tuner.runs.run import Run, Status
 from tuner.space.factors import Floats
 from tuner.spec.fidelity import Fidelity
 
-_SHARES = (0.1, 0.3)
-"""Of `high`. Each rung is about a third of the next, as in Hyperband (Li et al., 2018)."""
+_SHARES = (0.1, 0.4)
+"""Of `high`. Each is a third or so of the next, as in Hyperband (Li et al., 2018)."""
 _LEAST_RATIO = 1.5
 """Between a rung and the next; a closer one would tell the same for nearly the same effort."""
 _PRIOR_TAU, _PRIOR_SD = 0.3, 0.35

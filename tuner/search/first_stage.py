@@ -29,14 +29,14 @@ def first_stage(
     experiment: Experiment,
     centre: Floats,
     guides: Sequence[HistoryGuide],
-    most_scattered: int | None = None,
+    scatters: bool = True,
 ) -> tuple[str, Planned]:
     """Return its title and its runs. A small budget gets a part of what a larger one does.
 
     Args:
         centre: The coded defaults.
         guides: The history's, of the first response.
-        most_scattered: How many space-filling runs to make, if fewer than usual.
+        scatters: Whether it has space-filling runs and a repeat, or the caller makes its own.
 
     Raises:
         InputError: The budget leaves nothing to search with.
@@ -64,8 +64,7 @@ def first_stage(
     if leads and len(best := allowed(space, np.vstack(leads))[: min(_MOST_LEADS, room // 3)]):
         parts[f"{len(best)} from `history`"] = space.decode_all(best)
         room -= len(best)
-    if not is_chosen:
-        room = min(room, most_scattered or room)
+    if scatters and not is_chosen:
         count = _SCATTERED // 2 if guides else _SCATTERED
         points = scattered(space, centre, count, np.random.default_rng([spec.seed % 2**64, 0]))[
             :room
@@ -75,5 +74,5 @@ def first_stage(
     playing = in_play(experiment, 0)[: max(len(settings) // 3, 1)]
     planned = [(own, int(playing[i % len(playing)])) for i, own in enumerate(settings)]
     # One repeat begins to tell whether the solver is exact.
-    planned = planned * spec.replicates + planned[-1:] * (spec.replicates == 1)
-    return listed(list(parts)), planned[:budget]
+    planned = planned * spec.replicates + planned[-1:] * (scatters and spec.replicates == 1)
+    return listed(list(parts) or ["no full runs"]), planned[:budget]

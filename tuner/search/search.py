@@ -39,7 +39,7 @@ _FEW_INSTANCES = 5
 class Search:
     """Chooses the runs of any study that has a budget; docs/search.md has the method."""
 
-    def __init__(self, experiment: Experiment, most_scattered: int | None = None) -> None:
+    def __init__(self, experiment: Experiment, scatters: bool = True) -> None:
         self.experiment, self.observer = experiment, Observer(experiment)
         self.shapes = shapes_for(experiment, experiment.spec.fidelity is not None)
         if (count := len(self.shapes.kind)) > _MOST_SHAPES:
@@ -51,7 +51,7 @@ class Search:
         self._latest: tuple[Model, Floats] | None = None
         with one_thread():
             leading = self.guides.get(experiment.objective.names[0], [])
-            title, planned = first_stage(experiment, self.shapes.reference, leading, most_scattered)
+            title, planned = first_stage(experiment, self.shapes.reference, leading, scatters)
         self.first_stage = self._tasks(planned, "design", TuningSeeds.of(experiment))
         self.design = DesignSummary.of(experiment.spec, title, len(self.first_stage))
 

@@ -122,7 +122,7 @@ def _polished(model: Model, point: Floats) -> Floats | None:
         if model.has_one_goal:
             rows = [model.doubted(inputs, means)[objective.names[0]]]
         elif len(objective.responses) > 1:
-            rows = [undesirability(objective.responses, model.own(model.doubted(inputs, means)))]
+            rows = [undesirability(objective.responses, model.own(means))]
         else:
             link = model.main.link[1]
             gaps = badness(objective.responses[0], model.own(means)[objective.names[0]])

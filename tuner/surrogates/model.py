@@ -25,7 +25,7 @@ Latents = Mapping[str, Floats]
 FEW_FACTORS = 4.5
 """With no more that matter, a budget can cover the whole space. With more, steps are shortened so
 that their length stays the same: far from the runs a model is then mostly wrong."""
-_CAUTION = 0.7
+_CAUTION = 1.0
 """In standard errors. The best of very many predictions owes much to its error (the optimiser's
 curse), so of two settings that are predicted alike, the better known one is recommended."""
 _LIMIT_MARGIN = 1.64
@@ -160,14 +160,11 @@ class Model:
         return self.score(self.doubted(inputs, means), self.cautious_violation(inputs, means))
 
     def doubted(self, inputs: Floats, means: Latents) -> Latents:
-        """Return the means, each made worse by its doubt if no further run can check it."""
-        if not self._is_final:
+        """Return the means, with that of a lone goal made worse if no later run can check it."""
+        if not (self._is_final and self.has_one_goal):
             return means
-        return dict(means) | {
-            own.name: means[own.name] + _CAUTION * self.responses[own.name].posterior.error(inputs)
-            for own in self.objective.responses
-            if own.goal != "target"
-        }
+        name = self.objective.names[0]
+        return {**means, name: means[name] + _CAUTION * self.main.posterior.error(inputs)}
 
     def cautious_violation(self, inputs: Floats, means: Latents | None = None) -> Floats:
         """Return how far each setting is from being safe and from surely keeping the limits."""

@@ -42,7 +42,7 @@ class Risk:
         runs, events = runs.at(telling), events[telling]
         self.rate = float(events.mean()) if len(events) else 0.0
         self.count = int(events.sum())
-        self._fit: ProcessFit | None = None
+        self._fits: list[ProcessFit] = []
         if events.sum() < 2:
             return
         values = events.astype(float)
@@ -59,17 +59,21 @@ class Risk:
         if max(gains) > scepticism:
             # Where it parts the runs cleanly there is an edge, which held-out runs undersell.
             is_edge = ((process.fitted > process.threshold) == events).all() and self.count > count
-            self._fit = process if is_edge or gains[0] > gains[1] else rise
+            self._fits = [process if is_edge or gains[0] > gains[1] else rise]
+            # Where it cannot foresee most events, the process finds pockets that are safe by luck.
+            is_sporadic = np.median(process.held_out[events]) < process.threshold and not is_edge
+            if self._fits[0] is process and is_sporadic and gains[1] > scepticism:
+                self._fits.append(rise)
 
     @property
     def depends_on_setting(self) -> bool:
-        return self._fit is not None
+        return bool(self._fits)
 
     def probit(self, inputs: Floats) -> Floats:
         """Return the normal quantile of the chance, which is smooth where the chance is flat."""
-        if self._fit is None:
+        if not self._fits:
             return np.full(len(inputs), special.ndtri(max(self.rate, 1e-9)))
-        return self._fit.posterior.mean(inputs) - self._fit.threshold
+        return np.max([fit.posterior.mean(inputs) - fit.threshold for fit in self._fits], axis=0)
 
     def least(self, inputs: Floats) -> float:
         """Return the chance at the safer of some settings. The very least would be partly luck."""

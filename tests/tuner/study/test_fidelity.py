@@ -118,7 +118,7 @@ def test_a_solver_that_reports_nothing_with_instances_conditions_and_a_limit():
         budget=25,
         confirm=4,
     )
-    assert set(tuning(result).share) == {0.1, 0.3, 1.0} and tuning(result).share.sum() <= 25 + 1e-9
+    assert set(tuning(result).share) == {0.1, 0.4, 1.0} and tuning(result).share.sum() <= 25 + 1e-9
     assert result.settings["kind"] == "b" and 0.4 < result.settings["x"] <= 0.5
 
 
@@ -193,7 +193,7 @@ def test_trials_that_report_give_the_study_that_tune_does(studied):
 
 
 def test_a_trial_is_kept_as_far_as_it_really_went():
-    study = tuner.AskTell(X, fidelity=EPOCHS, budget=9)
+    study = tuner.AskTell(X, fidelity=EPOCHS, budget=9, start=[{"x": 0.1}, {"x": 0.9}])
     trials = study.ask()
     given_up, ended, *_, ignores, silent = trials
     assert (given_up.fidelity, silent.fidelity) == (20, 2)

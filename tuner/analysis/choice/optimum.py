@@ -76,7 +76,8 @@ class Problem:
         """What the recommended point gains over a random setting, on the fitted scale.
 
         A few dreadful settings would make any loss look small beside the mean, so the gain is
-        drawn down towards twice that over the median setting.
+        drawn down to little more than that over the median one. Where most settings are as good
+        as the best, that is nothing, and a part of the mean is kept.
         """
         sample = self.factors.sample(_POOL // 2, rng)
         if self.allowed is not None and (kept := self.allowed(sample)).sum() > _FEWEST_ALLOWED:
@@ -86,7 +87,7 @@ class Problem:
         gains = self.loss_of(response, predicted) - self.reached(response, point)
         if self.objective.limits or len(self.objective.responses) > 1:
             gains = np.abs(gains)  # The point may give up this response for another.
-        return max(min(float(gains.mean()), max(2 * np.median(gains), gains.mean() / 4)), 0.0)
+        return max(min(float(gains.mean()), max(1.2 * np.median(gains), gains.mean() / 8)), 0.0)
 
     def as_run(self, coded: Floats) -> Floats:
         return coded if self.factors.is_box else self.factors.snap(coded)

@@ -1,7 +1,7 @@
 """How the effort is shared between short runs and full ones.
 
-Short runs scout while little is known, and give way to full ones as the budget is spent. A rung's
-share of the effort falls in a straight line to nothing, and is scaled by the trust it has earned.
+Short runs scout while little is known, and give way to full ones as the budget is spent. Their
+share of the effort falls in a straight line to nothing, and is scaled by their trust.
 """
 
 import math
@@ -18,11 +18,9 @@ CHECK = "check"
 """The origin of a short run that is made to be compared with a full run of the same setting."""
 ROUNDING = 1e-9
 
-_FIRST_SHARES = (0.2, 0.6)
-"""Of the effort, for each rung, as the search begins. The first stage has scouted the first rung,
-and a slow starter shows only at the second."""
-_ENDS = (0.6, 1.0)
-"""The parts of the search after which the first and the second rung get no more runs."""
+_FIRST_SHARE = 0.7
+"""Of the effort, as the search begins. It goes to the last rung: the first tells good settings from
+bad, which the scouts have done, but hardly orders the good ones, and a slow starter shows later."""
 _MOST_CHECKS = 8
 _BUDGET_A_CHECK = 5
 
@@ -53,22 +51,17 @@ def lengths(
     effort: Effort, tasks: Sequence[Task], rungs: Sequence[Rung], high: float
 ) -> Iterator[float]:
     """Yield the fidelity of each further run, for as long as the budget has room for a full one."""
-    given = {
-        rung.step: sum(task.fidelity == rung.step and task.origin == "model" for task in tasks)
-        for rung in rungs
-    }
-    span, added = max(effort.total - effort.first_stage, 1.0), 0.0
+    rung = rungs[-1]
+    given = sum(task.fidelity == rung.step and task.origin == "model" for task in tasks)
+    span, added, cost = max(effort.total - effort.first_stage, 1.0), 0.0, rung.step / high
     while effort.left - added >= 1:
         done = effort.spent + added - effort.first_stage + 1
-        step = high
-        for rung, share, end in zip(rungs, _FIRST_SHARES, _ENDS, strict=False):
-            part = min(done, end * span)
-            owed = rung.trust * share * part * (1 - part / (2 * end * span))
-            # The last of the budget is a full run's, which a short one must not crowd out.
-            has_room = effort.left - added - rung.step / high >= 1 and done <= end * span + 1
-            if has_room and (given[rung.step] + 0.5) * rung.step / high <= owed:
-                given[step := rung.step] += 1
-                break
+        part = min(done, span)
+        owed = rung.trust * _FIRST_SHARE * part * (1 - part / (2 * span))
+        # The last of the budget is a full run's, which a short one must not crowd out.
+        has_room = effort.left - added - cost >= 1 and done <= span + 1
+        is_short = has_room and (given + 0.5) * cost <= owed
+        given, step = given + is_short, rung.step if is_short else high
         added += step / high
         yield step
 

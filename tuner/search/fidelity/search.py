@@ -29,10 +29,13 @@ from tuner.search.protocol import History
 from tuner.search.search import Search
 from tuner.spec.experiment import Experiment
 from tuner.stats.threads import one_thread
-from tuner.surrogates.model import FEW_FACTORS
+from tuner.surrogates.model import FEW_FACTORS, can_be_modelled
 
-_FIRST_FULL_RUNS = 3
-"""Scattered ones. Fewer could not show that early values mislead."""
+PROMOTED = "promoted"
+"""The origin of a full run of a scout's setting."""
+_PROMOTED_RANKS = (0.0, 0.15, 0.5)
+"""The scouts at these quantiles, best first, are run in full. Their spread shows whether early
+values mislead, at less cost in bad runs than a random choice."""
 _FEWEST_SCOUTS, _SCOUTS_A_FACTOR, _SCOUTS_SHARE = 16, 4.5, 0.14
 """The first stage's short runs take at most that share of the budget."""
 _SCOUTED_FACTORS = 3 * FEW_FACTORS
@@ -50,12 +53,12 @@ class FidelitySearch(Search):
         spec = experiment.spec
         assert spec.fidelity and spec.budget
         self._fidelity, self._budget = spec.fidelity, spec.budget.runs
-        full_runs = min(_FIRST_FULL_RUNS, max((self._budget or 2**31) // 3, 1))
-        super().__init__(experiment, most_scattered=full_runs)
+        super().__init__(experiment, scatters=False)
         self.observer = CurveObserver(experiment)
         scouts = self._scouts()
+        parts = [self.design.title] * bool(self.first_stage)
+        title = ", then ".join(parts + [f"{len(scouts)} short runs"] * bool(scouts))
         self.first_stage = self.first_stage + scouts
-        title = self.design.title + f", then {len(scouts)} short runs" * bool(scouts)
         self.design = DesignSummary.of(spec, title, len(self.first_stage))
 
     def ask(self, history: History, count: int | None = None) -> list[Task]:
@@ -66,6 +69,8 @@ class FidelitySearch(Search):
         checks = self._checks(history, rungs, effort)
         if checks and not rungs[0].pairs:  # The short runs so far are of no use until these end.
             return checks[:count]
+        if promoted := self._promoted_scouts(history, min(effort.left, count or math.inf)):
+            return promoted
         cost = sum(planned_effort(task, self._fidelity) for task in checks)
         effort = replace(effort, spent=effort.spent + cost, left=effort.left - cost)
         steps = self._batch(effort, history, rungs, count or experiment.spec.batch)
@@ -92,13 +97,33 @@ class FidelitySearch(Search):
         room = min(_SCOUTS_SHARE * budget, (budget - len(self.first_stage)) / 2)
         distinct = math.prod(min(factor.value_count, wanted) for factor in space)
         count = int(min(wanted, distinct, room * self._fidelity.high / step))
+        count = count if self.first_stage else max(count, 1)
         rng = np.random.default_rng([experiment.spec.seed % 2**64, 3])
         points = scattered(space, self.shapes.reference, wanted, rng, _SCOUTED_FACTORS)
         settings = space.decode_all(points[:count])
         playing = in_play(experiment, 0).tolist()
         planned = list(zip(settings, itertools.cycle(playing), strict=False))
+        planned += planned[-1:]  # One repeat begins to tell whether the solver is exact.
         tasks = self._tasks(planned, "design", TuningSeeds.of(experiment, self.first_stage))
         return [replace(task, fidelity=step) for task in tasks]
+
+    def _promoted_scouts(self, history: History, most: float) -> list[Task]:
+        """Return the full runs that are due of settings that the first stage only began."""
+        made = [task.setting for task in history.tasks if task.origin == PROMOTED]
+        ranks = [rank for i, rank in enumerate(_PROMOTED_RANKS[len(made) :], 1) if i <= most]
+        if not ranks or any(task.origin == "design" for task in history.pending):
+            return []
+        begun = (r.task for r in history.runs if r.status is Status.STOPPED)
+        scouts = [task for task in begun if task.origin == "design" and task.setting not in made]
+        if not scouts or not can_be_modelled(seen := self.observer.observe(history.runs)):
+            return []
+        coded, places = self.observer.coded(scouts), self.observer.instance(scouts).tolist()
+        with one_thread():
+            model = self.fitted(seen)[0]
+            order = np.argsort(model.cautious_score(model.shapes.inputs(coded)), kind="stable")
+        picks = dict.fromkeys(int(order[int(rank * (len(order) - 1))]) for rank in ranks)
+        planned = [(scouts[pick].setting, places[pick]) for pick in picks]
+        return self._tasks(planned, PROMOTED, TuningSeeds.of(self.experiment, history.tasks))
 
     def _checks(self, history: History, rungs: Sequence[Rung], effort: Effort) -> list[Task]:
         seeds, left, tasks = TuningSeeds.of(self.experiment, history.tasks), effort.left, []

@@ -111,7 +111,7 @@ class ProcessFit:
         self._trends = _Trends(shapes, early.inputs, guides, runs.has_direction, learnt is None)
         span = float(np.ptp(early.times)) or 1.0
         sampled = _representatives(len(early.values), _MOST_SAMPLED)
-        sample = self._sample(early, sampled, _DRIFT_SD / span * has_drift)
+        sample = self._sample(early, sampled, has_drift * _drift_columns(early.times, span, True))
         self.learnt = learnt = learnt or _learn(_Lesson.of(shapes, sample))
         # The instances' sizes may have been measured afresh since those runs were learnt from.
         self.origin, self.width = origin_and_width(runs.values[: len(early.values)])
@@ -125,7 +125,7 @@ class ProcessFit:
         self.site_rows = distinct[_representatives(len(distinct), sites)]
         self.sites, self.trend_sizes = rounded[self.site_rows], self._trends.sizes
         places = shapes.positions(shapes.of(self.sites), learnt.stretches)
-        self._drift = (runs.times - runs.times.max()) / span * (_DRIFT_SD if has_drift else 1e-3)
+        self._drift = _drift_columns(runs.times, span, has_drift)
         self.basis = Basis(
             shapes, learnt.stretches, learnt.curve_sizes, learnt.amplitudes, places, self._trends
         )
@@ -156,7 +156,7 @@ class ProcessFit:
         means = np.append(np.zeros(columns.matrix.shape[1] - trends), self._trends.means)
         offsets = columns.matrix @ means
         groups = np.append(shapes.input, np.full(len(self.basis.sites), shapes.input_count))
-        groups = np.append(groups, groups[-1] + 1 + np.arange(trends + 1))
+        groups = np.append(groups, groups[-1] + 1 + np.arange(trends + 2))
         self.noise = self.learnt.noise_at(shapes.of(runs.inputs)) + 1e-8
         data = Data(
             np.column_stack([columns.matrix, self._drift]),
@@ -184,21 +184,21 @@ class ProcessFit:
         shares = np.bincount(runs.blocks, minlength=runs.block_count) / len(offsets)
         self.levels = fit.levels - shares @ fit.levels
         """Each block's, around the mean of the runs' blocks."""
-        level = shares @ fit.levels + fit.centre[:-1] @ means - fit.centre[-1] * fit.mean[-1]
+        level = shares @ fit.levels + fit.centre[:-2] @ means - fit.centre[-2:] @ fit.mean[-2:]
         drift_error = float(np.linalg.norm(fit.root[:, -1]))
-        self.drift = float(fit.mean[-1] * np.ptp(self._drift))
+        self.drift = float(fit.mean[-1] * np.ptp(self._drift[:, -1]))
         """The latent change from the first run to the last."""
         learnt_share = max(1 - drift_error**2 / fit.variances[-1], 1e-9)
         self.drift_score = abs(fit.mean[-1]) / (drift_error * learnt_share**0.5)
         """Its estimate without the prior, in standard errors."""
         effects = (fit.fitted - fit.levels[runs.blocks]) / fit.slopes[runs.blocks]
-        self.common = shares @ fit.levels + effects + offsets - self._drift * fit.mean[-1]
+        self.common = shares @ fit.levels + effects + offsets - self._drift @ fit.mean[-2:]
         """The mean at each run's setting, on an average block and at the time of the last run."""
         self.posterior = Posterior(
             self.basis,
-            fit.mean[:-1] + means,
-            fit.root[:, :-1],
-            fit.centre[:-1],
+            fit.mean[:-2] + means,
+            fit.root[:, :-2],
+            fit.centre[:-2],
             float(level),
             math.hypot(np.linalg.norm(shares * fit.level_errors), fit.centre[-1] * drift_error),
             float(fit.variances[len(shapes.input)]),
@@ -235,7 +235,7 @@ class ProcessFit:
         count = self._trends.guides
         return self.posterior.weights[-count:] / self._trends.means[-count:]
 
-    def _sample(self, early: Training, rows: Indices, drift_sd: float) -> Sample:
+    def _sample(self, early: Training, rows: Indices, drift: Floats) -> Sample:
         runs, (origin, width) = early.at(rows), origin_and_width(early.values)
         values = (runs.values - origin) / width
         return Sample(
@@ -243,8 +243,8 @@ class ProcessFit:
             # A censored value lies about this far beyond its bound. The regression does better.
             values + 0.5 * values.std() * runs.censored,
             runs.blocks,
-            np.column_stack([self._trends(runs.inputs), drift_sd * runs.times]),
-            np.append(self._trends.means, 0),
+            np.column_stack([self._trends(runs.inputs), drift[rows]]),
+            np.append(self._trends.means, [0, 0]),
             runs.is_compressed,
             runs.is_binary,
         )
@@ -278,6 +278,15 @@ class _Trends:
     def __call__(self, inputs: Floats) -> Floats:
         own = [self._shapes.departures(inputs), *(guide(inputs) for guide in self._guides)]
         return (np.column_stack(own) - self._centres) * self.sizes
+
+
+def _drift_columns(times: Floats, span: float, has_drift: bool) -> Floats:
+    """Return a bend and a line, both 0 at the last run. Without a drift they can only be tested.
+
+    A machine warms up or slows down unevenly, and factors would be blamed for what a line misses.
+    """
+    ago = (times - times.max()) / span
+    return np.column_stack([ago * (ago - ago.min()), ago]) * (_DRIFT_SD if has_drift else 1e-3)
 
 
 def last_checkpoint(count: int) -> int:

@@ -17,7 +17,7 @@ from tuner.observations.latent import Compression
 from tuner.space.factors import Floats
 from tuner.stats.least_squares import Indices
 from tuner.surrogates.process.kernel import JointKernel, cholesky
-from tuner.surrogates.process.shapes import EDGE, LEVEL, PARABOLA, STEP, Shapes
+from tuner.surrogates.process.shapes import EDGE, LEVEL, LINE, PARABOLA, STEP, Shapes
 
 # Every prior is of a logarithm, for latent values of unit variance. They were set on the
 # development seeds of benchmarks/tuning, and are wide enough for a few dozen runs to overrule.
@@ -27,6 +27,9 @@ _CURVE_SIZES = np.array([-0.3, -0.9, -1.4, -1.0, -0.9])
 _SCALARS = np.array([(-0.5, 1.0), (-2.0, 1.5), (-2.0, 2.5), (-2.0, 1.5), (2.5, 1.5)])
 """The prior mean and sd of five: the variances of the Matérn term, of the quadratic trend, of the
 noise and of the instances' levels; and the knee, in distances from a good run to the median."""
+_SHORT_RUNS_NOISE = -2.0
+"""The change in the noise's log variance from the least fidelity to the full one. An early value
+counts as a noisy look at the final one, so that many short runs do not outvote a few full ones."""
 _TAIL_DF = 5.0
 """The priors are Student's t, so that a few factors may stand far out from many idle ones."""
 _DOUBT = 1.2
@@ -197,7 +200,7 @@ def _prior(shapes: Shapes, has_even_noise: bool) -> tuple[Floats, sparse.csr_arr
     mixing = sparse.block_diag([sparse.hstack(blocks), np.diag(_SCALARS[:, 1])], format="csr")
     means = [
         _STRETCHES[kind] - 0.35 * crowding,
-        _CURVE_SIZES[kind] - crowding / 2 + 0,
-        np.zeros(count),
+        _CURVE_SIZES[kind] - crowding / 2,
+        _SHORT_RUNS_NOISE * ((shapes.input >= len(shapes.space)) & (kind == LINE)),
     ]
     return np.concatenate([*means, _SCALARS[:, 0]]), sparse.csr_array(mixing)
