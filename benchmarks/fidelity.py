@@ -3,10 +3,11 @@
     python benchmarks/fidelity.py learners FOLDER   XGBoost's curves, from YAHPO Gym (onnxruntime)
     python benchmarks/fidelity.py made              early ranks that are reversed, or say nothing
     python benchmarks/fidelity.py lightgbm          live, on scikit-learn's digits (lightgbm)
+    python benchmarks/fidelity.py mlp               live, scikit-learn's MLPClassifier by epochs
     python benchmarks/fidelity.py iga               live, by generations
 
 Each prints the mean score of every tuner's answer at full fidelity, less being better, with its
-standard error and the steps that it really used. The method was developed on seeds below 1,000.
+standard error and the steps that it really used. The method was developed on seeds below 2,000.
 """
 
 import argparse
@@ -116,6 +117,34 @@ def lightgbm() -> Problem:
     return Problem(factors, 60, run, functools.partial(on_fresh_seeds, run, 60, 5))
 
 
+def mlp() -> Problem:
+    """The log loss of a small network on held-out digits. A step is an epoch."""
+    from sklearn.datasets import load_digits
+    from sklearn.neural_network import MLPClassifier
+
+    x, y = load_digits(return_X_y=True)
+    x, classes = x / 16, np.arange(10)
+
+    def run(setting: Setting, seed: int, steps: int, listen: Listener) -> float:
+        given = {name: value for name, value in setting.items() if name != "width"}
+        network = MLPClassifier((setting["width"],), solver="sgd", random_state=seed, **given)
+        for step in range(1, steps + 1):
+            network.partial_fit(x[::3], y[::3], classes)
+            chances = network.predict_proba(x[1::3])[np.arange(len(y[1::3])), y[1::3]]
+            if not listen(step, loss := float(-np.log(np.maximum(chances, 1e-15)).mean())):
+                break
+        return loss
+
+    factors = {
+        "learning_rate_init": {"low": 1e-3, "high": 1.0, "log": True},
+        "momentum": {"low": 0.0, "high": 0.99},
+        "alpha": {"low": 1e-6, "high": 1.0, "log": True},
+        "batch_size": {"low": 32, "high": 256, "log": True, "type": "int"},
+        "width": {"low": 8, "high": 128, "log": True, "type": "int"},
+    }
+    return Problem(factors, 30, run, functools.partial(on_fresh_seeds, run, 30, 5))
+
+
 def iga(instance: str) -> Problem:
     """The length of the routes. A step is 20 generations."""
     from solvers.iga import solve
@@ -215,9 +244,8 @@ def cases(options: argparse.Namespace) -> Iterator[tuple[str, list[tuple[Problem
         for kind in ("reversed", "uninformative"):
             yield kind, [(made(kind, seed), seed) for seed in seeds]
     else:
-        problem = (
-            lightgbm() if options.case == "lightgbm" else iga(options.source or "cvrp/E-n51-k5")
-        )
+        live = {"lightgbm": lightgbm, "mlp": mlp}.get(options.case)
+        problem = live() if live else iga(options.source or "cvrp/E-n51-k5")
         yield options.case, [(problem, seed) for seed in seeds]
 
 
@@ -225,12 +253,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("case", choices=["learners", "made", "lightgbm", "iga"])
+    parser.add_argument("case", choices=["learners", "made", "lightgbm", "mlp", "iga"])
     parser.add_argument("source", nargs="?", help="the learners' folder, or iga's instance")
     parser.add_argument("--tuners", nargs="+", default=list(TUNERS), help="NAME, or NAME:BUDGET")
     parser.add_argument("--tasks", nargs="+", type=int, help="some of the learners")
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--first-seed", type=int, default=2000)
     options = parser.parse_args()
     for title, studies in cases(options):
         for entry in options.tuners:

@@ -17,6 +17,8 @@ from tuner.surrogates.risk import Risk
 _FAR = 5.0
 """In robust standard deviations: normal noise never goes so far from the prediction."""
 _SUSPECT = 3.0
+_SCEPTICISM = -0.5
+"""As in `Risk`, but less: a disaster's chance is priced, so a slight false one costs little."""
 _RAREST = 0.01
 """The share of outliers below which they move the fit too little to be worth two more fits."""
 _FEWEST_TO_COMPARE = 12
@@ -140,9 +142,8 @@ class ResponseModel:
             return
         values = runs.values
         if seen.any():
-            self.risk = Risk(shapes, runs, disasters, is_final)
-            usual = clean.from_latent(clean.predicted(runs))[seen]
-            values = values + self._excess(self.risk.chance(runs.inputs), runs.at(seen), usual)
+            self.risk = Risk(shapes, runs, disasters, is_final, _SCEPTICISM)
+            values = values + self._excess(self.risk.chance(runs.inputs), clean, runs, seen)
         priced = replace(runs, values=values).at(kept)
         self.fit, self.rows = (
             ProcessFit(shapes, priced, guides, None, has_drift).solve(),
@@ -176,13 +177,17 @@ class ResponseModel:
         logs = self.losses.centres[runs.blocks] + runs.values
         return runs.censored & (logs < np.log(0.999 * (self._rule.timeout or np.inf)))
 
-    def _excess(self, chance: Floats, disasters: Training, usual: Floats) -> Floats:
-        """Return what the chance of a disaster adds, from some seen and their usual losses."""
+    def _excess(self, chance: Floats, clean: ProcessFit, runs: Training, seen: Mask) -> Floats:
+        """Return what the chance of a disaster adds to each run, from those that were `seen`."""
+        disasters, usual = runs.at(seen), clean.from_latent(clean.predicted(runs))[seen]
         if not self.losses.is_time:
             return chance * (disasters.values - usual).mean()
         centres = self.losses.centres[disasters.blocks]
-        times = np.where(disasters.censored, self._rule.price, np.exp(centres + disasters.values))
-        return np.log1p(chance * max(times.mean() / np.exp(centres + usual).mean() - 1, 0))
+        slow = (np.exp(centres + disasters.values) * ~disasters.censored).mean()
+        # A hang costs the same at any setting, so in proportion it costs a quick one more.
+        own = clean.from_latent(clean.posterior.mean(runs.inputs))
+        hung = self._rule.price * disasters.censored.mean() * np.exp(own[seen].mean() - own)
+        return np.log1p(chance * np.maximum((slow + hung) / np.exp(centres + usual).mean() - 1, 0))
 
 
 def _drift_of_repeats(fit: ProcessFit) -> float:

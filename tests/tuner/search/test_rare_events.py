@@ -69,4 +69,5 @@ def test_a_few_hangs_count_in_a_short_study_of_one_factor():
         return {"seconds": cap if hangs else min(cap, 0.1 - 0.03 * greed + draw.gauss(0, 0.002))}
 
     spec = {"response": "seconds", "timeout": 0.3, "budget": 60, "confirm": 0}
-    assert tuner.tune(solve, {"greed": (0, 1)}, seed=5, **spec).recommended["greed"] < 0.5
+    found = [tuner.tune(solve, {"greed": (0, 1)}, seed=s, **spec).recommended for s in range(5)]
+    assert statistics.mean(best["greed"] for best in found) < 0.6  # It is 1 if they do not count.

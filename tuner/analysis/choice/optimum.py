@@ -87,7 +87,7 @@ class Problem:
         gains = self.loss_of(response, predicted) - self.reached(response, point)
         if self.objective.limits or len(self.objective.responses) > 1:
             gains = np.abs(gains)  # The point may give up this response for another.
-        return max(min(float(gains.mean()), max(1.2 * np.median(gains), gains.mean() / 8)), 0.0)
+        return max(min(float(gains.mean()), max(1.2 * np.median(gains), gains.mean() / 4)), 0.0)
 
     def as_run(self, coded: Floats) -> Floats:
         return coded if self.factors.is_box else self.factors.snap(coded)

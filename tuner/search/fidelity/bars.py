@@ -11,7 +11,7 @@ from tuner.surrogates.model import Model
 
 _BENEFIT_OF_THE_DOUBT = 1.0
 """In standard errors: how far behind the leader a setting may be predicted to end, and go on."""
-_BAD_LUCK = 1.0
+_BAD_LUCK = 1.5
 """In standard deviations of the noise. Were runs stopped for less, only the lucky would end."""
 
 

@@ -29,7 +29,7 @@ from tuner.search.protocol import History
 from tuner.search.search import Search
 from tuner.spec.experiment import Experiment
 from tuner.stats.threads import one_thread
-from tuner.surrogates.model import FEW_FACTORS, can_be_modelled
+from tuner.surrogates.model import FEW_FACTORS, Model, can_be_modelled
 
 PROMOTED = "promoted"
 """The origin of a full run of a scout's setting."""
@@ -54,7 +54,7 @@ class FidelitySearch(Search):
         assert spec.fidelity and spec.budget
         self._fidelity, self._budget = spec.fidelity, spec.budget.runs
         super().__init__(experiment, scatters=False)
-        self.observer = CurveObserver(experiment)
+        self._one_a_run, self.observer = self.observer, CurveObserver(experiment)
         scouts = self._scouts()
         parts = [self.design.title] * bool(self.first_stage)
         title = ", then ".join(parts + [f"{len(scouts)} short runs"] * bool(scouts))
@@ -152,12 +152,16 @@ class FidelitySearch(Search):
         if not self._latest or not tasks or tasks[0].origin != "model":
             return list(tasks)
         (model, leader), high, planned = self._latest, self._fidelity.high, []
-        is_watched = any(map(reports_progress, history.runs))
         coded, places = self.observer.coded(tasks), self.observer.instance(tasks).tolist()
         with one_thread():
             order = np.arange(len(tasks))
             if model.has_one_goal:  # The likeliest go far, and those that explore are kept short.
                 order = np.argsort(model.cautious_score(model.shapes.inputs(coded)), kind="stable")
+            seen = self._one_a_run.observe(history.runs)
+            if is_watched := any(map(reports_progress, history.runs)) and can_be_modelled(seen):
+                # The points of a curve share their luck, which passes for an effect of the setting.
+                # A bar must allow for all of that luck, or only lucky runs would reach the end.
+                model = Model(self.experiment, self.shapes, seen)
             for rank, index in enumerate(order.tolist()):
                 task, step = tasks[index], steps[min(rank, len(steps) - 1)]
                 before = [rung for rung in rungs if rung.step < step and is_watched]
