@@ -43,7 +43,18 @@ def test_it_tells_the_few_that_matter_among_150():
     assert that_matter(result) == {"f3", "f7", "f70", "f140"}
     assert {"f7", "f70", "f140"} <= changed(result, 0)
     # Each idle factor looks a little better at one level, and a few of the 146 are changed for it.
-    assert len(changed(result, 0)) <= 25
+    assert len(changed(result, 0)) <= 12
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_an_option_that_acts_only_at_one_end_of_its_range_is_found(seed):
+    def solve(trial, noise):
+        s = trial.setting
+        bowl = sum((s[f"x{i}"] - 0.6) ** 2 for i in range(8))
+        return 10 + bowl - 0.3 * (s["x29"] < 0.03) + 0.2 * noise
+
+    factors = {f"x{i}": {"low": 0, "high": 1, "default": 0.7} for i in range(30)}
+    assert drive(factors, solve, budget=600, seed=seed)[0].recommended["x29"] < 0.03
 
 
 def test_nine_factors_of_nine_levels_get_an_answer():

@@ -122,6 +122,39 @@ def test_a_solver_that_reports_nothing_with_instances_conditions_and_a_limit():
     assert result.settings["kind"] == "b" and 0.4 < result.settings["x"] <= 0.5
 
 
+def test_runs_are_not_stopped_for_the_luck_of_their_seeds():
+    """Were they, the finished runs would be the lucky ones, and the prediction too good."""
+
+    def luck(seed):
+        return random.Random(seed).gauss(0, 0.35)
+
+    def train(x, y, epochs, seed):
+        for epoch in range(1, epochs + 1):
+            yield (1 + (x - 0.6) ** 2 + y / 4 + 5 * 0.7**epoch) * math.exp(luck(seed))
+
+    finished = [
+        luck(seed)
+        for study in range(4)
+        for seed in tuner.tune(
+            train, X | {"y": [0.0, 1.0]}, fidelity=EPOCHS, budget=40, confirm=0, seed=study
+        )
+        .runs.query("status == 'ok'")
+        .seed
+    ]
+    assert sum(finished) / len(finished) > -0.08
+
+
+def test_the_first_full_runs_go_to_the_best_scout_and_to_two_that_are_worse():
+    study = tuner.AskTell(X, fidelity=EPOCHS, budget=15)
+    scouts = study.ask()
+    for trial in scouts:
+        study.tell(trial, 1 + trial.setting["x"] + random.Random(trial.seed).gauss(0, 1e-4))
+    full, begun = study.ask(), sorted(trial.setting["x"] for trial in scouts)
+    assert {trial.fidelity for trial in scouts} == {2} and {t.fidelity for t in full} == {20}
+    best, good, middling = (trial.setting["x"] for trial in full)
+    assert best == begun[0] < good < middling == begun[(len(begun) - 1) // 2]
+
+
 def test_an_exact_solver_ends_with_a_full_run_of_its_best_setting():
     factors = {"n": {"low": 1, "high": 12, "type": "int"}}
     result = tuner.tune(

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
+from tuner.analysis.search.fitted import _spearman
 from tuner.observations.latent import Compression
 from tuner.space.factors import Factor
 from tuner.space.space import Space
@@ -14,6 +15,7 @@ from tuner.surrogates.process.hyperparameters import Likelihood, Sample
 from tuner.surrogates.process.record import SurrogateRecord, record_of, surrogate_surface
 from tuner.surrogates.process.regression import Data, regress
 from tuner.surrogates.process.shapes import Shapes
+from tuner.surrogates.process.shrinkage import shrunk_variances
 from tuner.surrogates.risk import Risk
 
 SPACE = Space([Factor("a"), Factor("b"), Factor("c", "categorical", levels=("p", "q", "r"))])
@@ -147,3 +149,29 @@ def test_compression_keeps_the_order_and_can_be_undone(numbers, knee):
     latent = compression.compress(values)
     assert (np.diff(latent) >= 0).all()
     assert compression.expand(latent) == pytest.approx(values, rel=1e-6, abs=1e-6)
+
+
+def test_a_lucky_run_is_no_likelier_than_another_to_be_a_site():
+    runs = training(700)
+    sites = ProcessFit(SHAPES, runs).site_rows
+    runs.values[np.setdiff1d(range(700), sites)[:5]] -= 3
+    assert ProcessFit(SHAPES, runs).site_rows.tolist() == sites.tolist()
+
+
+@pytest.mark.parametrize("mattering, most_error", [(4, 0.5), (200, 1.1)])
+def test_factors_are_shrunk_as_far_as_their_fellows_show_to_be_right(mattering, most_error):
+    """Each factor is one normal mean, seen once with a noise of variance 1."""
+    rng, ones = np.random.default_rng(0), np.ones(200)
+    effects = np.append(rng.normal(0, 5, mattering), np.zeros(200 - mattering))
+    seen = effects + rng.normal(size=200)
+    variances = shrunk_variances(seen / 2, np.diag(ones * 0.5**0.5), np.arange(200), ones)
+    estimates = seen * variances / (1 + variances)
+    assert np.sqrt(np.mean((estimates - effects) ** 2)) < most_error
+    assert np.linalg.norm(estimates - effects) < 0.6 * np.linalg.norm(seen / 2 - effects)
+
+
+@given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), min_size=2, max_size=30))
+def test_the_rank_correlation_is_scipys_with_ties(pairs):
+    first, second = np.transpose(pairs).astype(float)
+    expected = stats.spearmanr(first, second).statistic if np.ptp(first) * np.ptp(second) else 0
+    assert _spearman(first, second) == pytest.approx(expected, abs=1e-12)
