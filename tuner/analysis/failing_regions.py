@@ -15,6 +15,7 @@ from tuner.space.space import Space
 from tuner.stats.least_squares import Indices, Mask
 
 _MOST_CONDITIONS = 3
+"""A region with more is too long to say in a sentence, and is likely to be chance."""
 _MOST_REGIONS = 4
 _EVIDENCE = 3.5
 """The log likelihood ratio that a region needs, beyond what choosing its conditions explains."""

@@ -12,7 +12,9 @@ from tuner.stats.least_squares import Indices
 CommonScale = Literal["none", "relative", "standard"]
 
 _DOMINANT = 3.0
+"""An instance whose differences are this many times the others' would decide the fit alone."""
 _TIE = 0.1
+"""A slack, so that the choice of scale does not turn on two spreads that are both nearly 0."""
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,9 @@ from tuner.stats.least_squares import (
 
 _ENOUGH_SHARED_SETTINGS = 5
 _ENOUGH_RUNS_FOR_A_SPREAD = 3
+"""With fewer than these two, one odd run would set an instance's size."""
 _REFITS = 8
+"""Sizes and effects are estimated from each other in turn, and settle within a few rounds."""
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,9 @@ LARGEST_VALUE = 1e100
 """Sums of squares of anything larger would overflow."""
 
 _MOST_KNOTS = 201
+"""A table of ranks is stored with the result, and this many keep it within half a percent."""
 _LARGEST_LOG = 600.0
+"""Its exponential leaves room for sums before a float overflows."""
 _COMMON_WORDS = {
     "none": "",
     "relative": ", each instance scaled to the average level",

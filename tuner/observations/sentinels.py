@@ -18,8 +18,11 @@ NO_SOLUTION = "which was taken to mean no solution"
 _MACHINE_LIMITS = np.array(
     [2.0**31, 2.0**32, 2.0**53, 2.0**62, 2.0**63, 2.0**64, 3.4028235e38, sys.float_info.max]
 )
+"""The largest values of common number types, which solvers return for "no answer"."""
 _LEAST = 99_999
+"""Smaller rows of nines are too often real values."""
 _ASTRONOMICAL = 1e15
+"""Beyond this a value is suspect whatever its digits, as few real costs are so large."""
 # How many times the largest ordinary value each kind of marker must be.
 _LEAD_OF_A_LIMIT, _LEAD_OF_A_ROUND_NUMBER, _LEAD_OF_A_SUM, _LEAD_OF_ANY = 2.0, 100.0, 1e3, 1e9
 _LEAD_IF_WELCOME = 1e5

@@ -14,7 +14,9 @@ from tuner.stats.least_squares import Projection, rounding_ss, sum_of_squares
 _STEPS_PER_UNIT = 1000
 _GRID = range(-5 * _STEPS_PER_UNIT, 5 * _STEPS_PER_UNIT + 1)
 _COARSE_STEP = _STEPS_PER_UNIT // 4
+"""Exponents are whole thousandths, far finer than any interval; a coarse pass saves most fits."""
 _HALF_CHI_SQUARED_95 = 1.920729410347062
+"""The fall in log likelihood that bounds a 95% interval, with one degree of freedom."""
 
 
 class BoxCox(Record):

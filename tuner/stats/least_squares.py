@@ -18,6 +18,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 RANK_TOLERANCE = 1e-8
+"""About the root of the machine's precision: less of a column than this is rounding."""
 _EPSILON = float(np.finfo(float).eps)
 
 

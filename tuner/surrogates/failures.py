@@ -27,10 +27,15 @@ from tuner.surrogates.sporadic import sporadic
 _SCEPTICISM = 2.5
 """As log odds. A search acts on less, since its next runs bear a suspicion out or clear it."""
 _NEIGHBOURS = 4
+"""Enough to surround a run in a plane, and few enough to stay near it."""
 _NEARBY_FAILURES = 8
+"""A setting that is clear of so many of the nearest failures is clear of the others too."""
 _MOST_FAILURES = 1000
+"""More are thinned, which saves time and hardly moves the outline of a region."""
 _FEWEST_IN_A_REGION = 3
+"""One or two failed settings may be accidents."""
 _SLACK = 1e-9
+"""A setting that lies exactly on a border must not be lost to rounding."""
 _LEVEL = 0.5**0.5
 _SAME = 1e-3
 """Settings closer than this share of the ranges count as one."""

@@ -31,6 +31,7 @@ curse), so of two settings that are predicted alike, the better known one is rec
 _LIMIT_MARGIN = 1.64
 """In standard errors: the leader keeps each limit with a probability of 95%."""
 _VIOLATION = Limit("", at_most=0.0)
+"""Limits and risks as one limit, so that the objective ranks them before any response."""
 
 
 def shapes_for(experiment: Experiment, has_fidelity: bool = False) -> Shapes:

@@ -10,6 +10,7 @@ from tuner.surrogates.quadratic.summary import ModelSummary
 from tuner.wording import listed, p_value, shown
 
 _UNEQUAL_SPREAD = 2.5
+"""Least squares bears a smaller ratio well, however significant many runs make it."""
 
 
 def fit_cautions(fit: QuadraticFit, model: ModelSummary) -> Iterator[Caution]:

@@ -14,6 +14,7 @@ _FLAT, _CURVED = 0.05, 0.25
 _INVOLVED = 0.1
 """A factor's squared component in an axis."""
 _ON_TARGET = 1e-3
+"""As a share of the target. A smaller miss hardly shows in the digits that are printed."""
 
 
 def recommendation_cautions(recommendation: Recommendation, objective: Objective) -> list[Caution]:

@@ -17,7 +17,9 @@ SMALL_LOSS = 0.15
 """The share of the gain that a setting may lose and still be about as good."""
 
 _DOUBT = 0.05
+"""The usual level of a one-sided test."""
 _BOUND = 0.9
+"""The bound promises 9 times in 10. A surer bound would seldom be small enough to help."""
 
 
 def shown_small(loss: Floats, error: Floats, gain: float, df: float = np.inf) -> Mask:

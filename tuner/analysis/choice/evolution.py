@@ -18,10 +18,14 @@ Criterion = Callable[[Floats], Floats]
 
 _MEMBERS = 64
 _LEADERS = 12
+"""Members move towards one of the best fifth or so, which keeps more than one optimum alive."""
 _CROSSOVER = 0.9
+"""High, as is usual in differential evolution where factors interact."""
 _REDRAW = 0.05
+"""The chance of a random level, so that one that has died out can return."""
 _CONVERGED = 1e-7
 _ROUNDING = 1e-7
+"""Differences as small as these two lie below the digits that are shown."""
 
 
 def minimise(

@@ -12,9 +12,12 @@ from tuner.space.factors import Floats
 from tuner.spec.responses import Response
 
 _DRAWS = 400
+"""Forty of them lie beyond the 90% bound, which fixes it well enough."""
 _RIVALS = 250
 _NEARBY = 400
+"""Many settings are screened, but a joint draw takes time with the cube of those that are kept."""
 _OPTIMISM_SDS = 2.5
+"""Rivals are ranked as if the model were this many errors out, as the winner of a draw often is."""
 
 
 def headroom(

@@ -12,11 +12,13 @@ from tuner.surrogates.quadratic.variation import variance_parts
 from tuner.surrogates.surface import Surface
 
 _NEGLIGIBLE_SHARE = 0.01
+"""With many runs a smaller share can be significant, and still not be worth a user's time."""
 _NEGLIGIBLE_WITHOUT_NOISE = 1e-4
 _SAMPLE = 1024
 """Of settings, for shares to within a few points; half as many beyond 20 factors, to save time."""
 _PROFILES = 4
 _PROFILE_POINTS = 9
+"""An interaction may hide an effect along one profile, and a bend between a few points."""
 
 
 def shares(factors: Space, surface: Surface, rng: np.random.Generator) -> Floats:

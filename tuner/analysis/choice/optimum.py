@@ -23,6 +23,7 @@ Measure = Callable[[Floats], Floats]
 
 _POOL = 1024
 _MOST_STARTS = 1024
+"""The evolution needs only a fair start, and every further setting costs a prediction."""
 _FEWEST_ALLOWED = 20
 _PREFERENCE_FOR_CERTAINTY = 0.01
 """Many settings hit a target. This share of the standard error picks one that is well known."""

@@ -4,6 +4,7 @@ from tuner.analysis.confirmation.comparison import Sample
 from tuner.spec.responses import Limit
 
 _ROUNDING = 1e-6
+"""An exact solver's value that lies on a limit must not break it by its last digits."""
 
 
 def breaks_on_average(limit: Limit, sample: Sample) -> bool:

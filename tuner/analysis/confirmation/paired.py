@@ -20,6 +20,7 @@ Winner = Literal["recommended", "baseline", "neither"]
 _NEAR_ZERO = 0.01
 """A baseline below this share of the other setting's mean is no measure for the difference."""
 _MOST_COUNTED = 5000
+"""A value is taken for a share of cases only if they are this few; any float is some fraction."""
 
 
 class Difference(Record):

@@ -32,6 +32,7 @@ from tuner.surrogates.quadratic.selection import Selection
 from tuner.surrogates.quadratic.summary import ModelSummary
 
 MOST_COEFFICIENTS = 2000
+"""A fit takes time with their cube, and nobody reads so long a table."""
 
 _OF_LIMITED_RESPONSES = {"lack_of_fit", "too_few_runs", "aliased", "drift"}
 """A response that is only kept within a limit need not vary, or have an optimum."""

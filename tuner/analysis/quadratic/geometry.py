@@ -16,8 +16,10 @@ from tuner.surrogates.quadratic.summary import (
 from tuner.surrogates.quadratic.surface import QuadraticSurface
 
 _SINGULAR = 1e-8
+"""Below this ratio of eigenvalues, rounding would decide where the stationary point lies."""
 _RADII = np.arange(1, 9) / 4
 _DISTANCES = np.arange(11) / 2
+"""In coded units: a ridge is followed a little beyond the design, and a slope as far as in rsm."""
 
 
 def canonical_analysis(surface: QuadraticSurface, at: Floats) -> Canonical | None:

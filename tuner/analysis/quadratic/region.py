@@ -22,7 +22,9 @@ from tuner.surrogates.quadratic.surface import QuadraticSurface
 _SAMPLE = 512
 _ROUNDS = 12
 _STEPS = 20
+"""A random sample seldom reaches a region's ends, so these rounds of steps walk out to them."""
 _POINTS_KEPT = 200
+"""Enough to draw the region, and few enough to store."""
 
 
 def could_be_optimum(

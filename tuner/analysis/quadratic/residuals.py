@@ -15,8 +15,11 @@ from tuner.surrogates.quadratic.summary import Diagnostics, VarianceCheck
 
 MOST_RUNS_LISTED = 2000
 _EXTREMES = 100
+"""The stored list is thinned to stay small, but keeps so many of the oddest by each measure."""
 _LEAST_DF_FOR_VARIANCE = 20
+"""The test of even variance holds its level only in large samples."""
 _WHOLE_LEVERAGE = 1 - 1e-9
+"""Such a run is fitted exactly, so it has no residual to standardise."""
 
 
 class Residuals:

@@ -21,6 +21,7 @@ _EVIDENCE = 8.0
 """Held-out predictions must explain this many runs' worth of variance to count as an effect. It is
 more than a plain test would ask, since the same runs chose the hyperparameters."""
 _MOST_RIVAL_TERMS = 400
+"""A larger quadratic is not worth fitting merely to compare it with the process."""
 _UNKNOWN = Accuracy(r2=None, rmse=None, rank_correlation=None)
 
 

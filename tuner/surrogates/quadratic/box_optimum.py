@@ -21,6 +21,7 @@ _MOST_COMBINATIONS = 50_000
 _WORK = 1_200_000
 """In points tried: enough for any surface in 12 real factors."""
 _WORK_OF_A_NODE = 2_000
+"""Counted against the search's limit, so that many cheap nodes cannot run on for long."""
 
 
 class _TooHard(Exception):

@@ -11,7 +11,9 @@ from tuner.stats.least_squares import Mask, Projection, independent_columns
 from tuner.surrogates.quadratic.columns import ModelColumn, by_term, features
 
 _ENTANGLED = 1e-6
+"""A smaller weight in a dependence between columns is rounding."""
 _SETTINGS_A_COLUMN = 5
+"""So many random settings show, all but surely, every term that the space allows."""
 
 
 def possible_columns(space: Space, terms: Sequence[Term]) -> list[int] | None:

@@ -48,7 +48,9 @@ _BEND = 0.1
 
 
 _REFERENCES = 6
+"""Settings at which a factor's effect is looked at, since an interaction may hide it at one."""
 _SLIGHT = 1e-4
+"""A direction that is this small beside the largest is rounding, and no degree of freedom."""
 
 
 class QuadraticFit:

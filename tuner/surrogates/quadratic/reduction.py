@@ -12,6 +12,7 @@ from tuner.stats.least_squares import LeastSquares, rounding_ss, sum_of_squares
 from tuner.surrogates.quadratic.columns import ModelColumn, by_term
 
 P_TO_LEAVE = 0.10
+"""The usual level for backward elimination; laxer than 5%, as a lost term biases the rest."""
 
 
 def reduced_columns(

@@ -26,7 +26,9 @@ from tuner.surrogates.quadratic.structure import Curvature, Drift, SplitPlot
 DRIFT = "run order"
 
 _MOST_PLOT_CELLS = 10_000_000
+"""Runs times whole plots, which a split-plot fit holds in memory as one matrix."""
 _MOST_CUBIC_SHARES = 8
+"""With more, the blends of three are too many to try or to read."""
 _MOST_PARENTS = 8
 _LEAST_SHUFFLED = 0.15
 """The share of the order's variance that the model must leave. In a design's standard order it

@@ -11,6 +11,7 @@ from tuner.surrogates.quadratic.columns import features
 from tuner.surrogates.quadratic.surface import QuadraticSurface
 
 _QUADRATURE = 2048
+"""Points to average a factor over: enough for shares that are right to the digits shown."""
 
 
 def variance_parts(surface: QuadraticSurface) -> Floats:
