@@ -129,7 +129,7 @@ def mlp() -> Problem:
         given = {name: value for name, value in setting.items() if name != "width"}
         network = MLPClassifier((setting["width"],), solver="sgd", random_state=seed, **given)
         for step in range(1, steps + 1):
-            network.partial_fit(x[::3], y[::3], classes)
+            network.partial_fit(x[::3], y[::3], classes=classes)
             chances = network.predict_proba(x[1::3])[np.arange(len(y[1::3])), y[1::3]]
             if not listen(step, loss := float(-np.log(np.maximum(chances, 1e-15)).mean())):
                 break

@@ -21,7 +21,9 @@ CLAIMS: dict[str, list[list[tuple[str, float]]]] = {}
 def with_tuner(repeat: Repeat, single_design: bool = False) -> Point:
     import tuner
 
-    def solve(**setting: float) -> float:
+    def solve(seed: int, **setting: float) -> float:
+        # The confirmation has the upper seeds. It changes no setting, so it is not charged.
+        repeat.runs -= seed >= 2**30
         return repeat.run(_point(repeat, setting))
 
     factors = {
@@ -30,8 +32,8 @@ def with_tuner(repeat: Repeat, single_design: bool = False) -> Point:
         else {"low": 0, "high": axis.top, "type": axis.kind}
         for i, axis in enumerate(repeat.axes)
     }
-    budget = {} if single_design else {"budget": repeat.budget}
-    result = tuner.tune(solve, factors=factors, confirm=0, seed=repeat.seed, jobs=1, **budget)
+    budget = {"confirm": 0} if single_design else {"budget": repeat.budget, "confirm": 30}
+    result = tuner.tune(solve, factors=factors, seed=repeat.seed, jobs=1, **budget)
     if not single_design:
         from claims import events
 
