@@ -21,9 +21,7 @@ CLAIMS: dict[str, list[list[tuple[str, float]]]] = {}
 def with_tuner(repeat: Repeat, single_design: bool = False) -> Point:
     import tuner
 
-    def solve(seed: int, **setting: float) -> float:
-        # The confirmation has the upper seeds. It changes no setting, so it is not charged.
-        repeat.runs -= seed >= 2**30
+    def solve(**setting: float) -> float:
         return repeat.run(_point(repeat, setting))
 
     factors = {
@@ -34,6 +32,8 @@ def with_tuner(repeat: Repeat, single_design: bool = False) -> Point:
     }
     budget = {"confirm": 0} if single_design else {"budget": repeat.budget, "confirm": 30}
     result = tuner.tune(solve, factors=factors, seed=repeat.seed, jobs=1, **budget)
+    # The confirmation changes no recommendation, so it is not charged.
+    repeat.runs = int((result.runs["phase"] == "tuning").sum())
     if not single_design:
         from claims import events
 

@@ -71,6 +71,34 @@ def test_the_headroom_is_small_after_a_long_search_and_covers_a_short_one(found)
     assert sum(r > own["headroom"]["at_most"] for r, own in zip(regrets, stated, strict=True)) <= 1
 
 
+def bowl(noise, fresh_shift=0.0, **spec):
+    def solve(a, b, seed):
+        shift = fresh_shift * (seed >= 2**30)  # The confirmation has the upper half of the seeds.
+        return 5 + (a - 0.3) ** 2 + (b - 0.6) ** 2 + shift + random.Random(seed).gauss(0, noise)
+
+    return tuner.tune(solve, dict.fromkeys("ab", (0, 1)), budget=50, jobs=1, **spec)
+
+
+def test_in_much_noise_the_interval_the_skill_and_the_trust_all_admit_it():
+    covered, doubtful = [], []
+    for seed in range(10):
+        result = bowl(0.15, confirm=0, seed=seed)
+        found, best, runs = result.to_dict(), result.recommended, result.runs
+        low, high = found["recommendation"]["predictions"]["value"]["confidence_interval"]
+        covered.append(low < 5 + (best["a"] - 0.3) ** 2 + (best["b"] - 0.6) ** 2 < high)
+        skill = found["search"]["responses"]["value"]["validation"]["model"]["r2"]
+        assert skill == pytest.approx(1 - 0.15**2 / runs["value"].var(), abs=0.35)
+        if found["recommendation"]["headroom"]["at_most"] > 0.15:
+            doubtful.append(str(result))
+    assert sum(covered) >= 8
+    assert doubtful and not any("Trust    Good" in summary for summary in doubtful)
+
+
+@pytest.mark.parametrize("shift, trust", [(0.0, "Good"), (0.3, "Poor")])
+def test_fresh_runs_that_miss_the_prediction_spoil_the_trust(shift, trust):
+    assert f"Trust    {trust}" in str(bowl(0.005, shift, confirm=10))
+
+
 def test_noise_alone_seldom_has_a_factor_that_matters():
     def solve(seed, a, b, c):
         return random.Random(seed).gauss(10, 1)

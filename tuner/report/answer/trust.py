@@ -212,6 +212,8 @@ def _after_fresh_runs(findings: Findings, name: str, verdict: Judgement) -> Judg
     if fresh_error > _VAGUE * (half_width(prediction.prediction_interval) or math.inf):
         return verdict  # A few extreme runs, which would agree with any prediction.
     said = "as" if gap <= margin else "a little off what"
+    if margin >= gap > abs(fresh.mean) / 5:  # Two such numbers alone would not seem to agree.
+        predicted += f", give or take {measured(margin, margin)}"
     check = f"Fresh runs gave {seen}, {said} it predicted ({predicted})."
     return Judgement(verdict.trust, f"{verdict.message} {check}")
 
