@@ -166,4 +166,4 @@ def _spearman(first: Floats, second: Floats) -> float:
     for values in (first, second):
         _, position, ties = np.unique(values, return_inverse=True, return_counts=True)
         ranks.append((np.cumsum(ties) - ties / 2)[position])
-    return float(np.corrcoef(ranks)[0, 1])
+    return float(np.atleast_2d(np.corrcoef(ranks))[0, 1])
