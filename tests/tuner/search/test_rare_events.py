@@ -46,10 +46,10 @@ def solver(event, chance):
 )
 def test_a_risk_that_outweighs_the_gain_is_avoided(event, spec, idle, budget):
     solve = solver(event, lambda greed: 0.25 * greed)
-    # The events are few, and hide the risk in about one study of five.
+    # The events are few, and hide the risk in about one short study of three.
     found = [
         tuner.tune(solve, factors(idle), budget=budget, confirm=0, seed=seed, **spec).recommended
-        for seed in ([0] if idle else [1, 2, 3])
+        for seed in ([0] if idle else range(1, 6))
     ]
     assert statistics.median(best["greed"] for best in found) < 0.4
     assert statistics.median(best["rate"] for best in found) == pytest.approx(0.7, abs=0.3)

@@ -35,7 +35,9 @@ def test_starts_are_among_the_first_trials_with_the_baseline_filled_in(keys):
 @pytest.mark.parametrize("more", [{}, MANY], ids=["process", "additive"])
 def test_a_needle_that_only_a_start_finds_is_recommended(more):
     def solve(rate, **others):
-        return 0.0 if rate == 0.123 else 1 + rate + sum(others.get(name, 0) for name in MANY) / 50
+        # Every factor counts a little: ties between settings would leave the exactness in doubt.
+        rest = sum(others.get(name) or 0 for name in (*MANY, "heat")) / 50
+        return 0.0 if rate == 0.123 else 1 + rate + rest
 
     result = tuner.tune(solve, FACTORS | more, start=STARTS, budget=40, confirm=0)
     assert result.recommended["rate"] == 0.123

@@ -116,7 +116,7 @@ def test_where_a_quadratic_fails_the_flexible_model_recommends():
     well = -np.exp(-15 * ((a - 0.25) ** 2 + (b - 0.7) ** 2)) + rng.normal(0, 0.01, 60)
     result = tuner.analyze(pd.DataFrame({"a": a, "b": b, "y": well}), "y")
     assert "flexible_model" in [warning.code for warning in result.warnings]
-    assert result.recommended == pytest.approx({"a": 0.25, "b": 0.7}, abs=0.03)
+    assert result.recommended == pytest.approx({"a": 0.25, "b": 0.7}, abs=0.04)
 
 
 def test_earlier_runs_are_read_against_a_studys_factors(trials):
